@@ -83,6 +83,8 @@ static bool step(struct mew_engine *e, u64 settled)
 
 	if (e->tx.owner)
 		return mew_transmit_step(e);
+	if (e->tx.port != MEW_PORT_CLEAR)
+		mew_watch_port(e);
 	if (list_empty(&e->answers))
 		return mew_exchange_step(e, settled);
 	return mew_answer_step(e, settled, true) || mew_exchange_step(e, settled) ||
@@ -121,7 +123,7 @@ void mew_shutdown(struct mew_engine *e, u64 now, bool can_write)
 	e->now_ns = now;
 	e->gone = true;
 
-	if (can_write && (ex->req || e->tx.owner))
+	if (can_write && (ex->req || e->tx.owner || e->tx.port != MEW_PORT_CLEAR))
 		mew_discard_unsent(e);
 	if (can_write && ex->req && ex->in_transfer && ex->req->dialect->abort)
 		e->host->write(e, e->tx.data, ex->req->dialect->abort(ex, e->tx.data));

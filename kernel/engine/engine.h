@@ -59,6 +59,8 @@ struct mew_station {
 	bool addressed;		/* for mew_distrust() */
 };
 
+#define MEW_DEFAULT_EXPIRY_MS	10000
+
 /* Whoever submits requests. Clients take turns. */
 struct mew_client {
 	struct list_head node;
@@ -185,7 +187,12 @@ struct mew_transmitter {
 	u64 give_up_ns;
 	u64 end_ns;		/* estimated */
 	u64 hold_until_ns;
-	bool stalled;		/* the port may still hold bytes that it was told to drop */
+	enum {
+		MEW_PORT_CLEAR,
+		MEW_PORT_DOUBTED,	/* it may hold a frame whose exchange has ended */
+		MEW_PORT_STALLED,	/* it holds one that it was told to drop */
+	} port;
+	u64 owed_ns;		/* for how long a reply can follow that frame */
 	bool echo_due;
 	bool echo_seen;
 };

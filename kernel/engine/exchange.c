@@ -164,6 +164,11 @@ static bool step_ready(struct mew_engine *e, u64 settled)
 		send_frame(e);
 		return true;
 	}
+	if (e->tx.port == MEW_PORT_STALLED &&
+	    mew_due(e, ex->since_ns + mew_timeout_ns(req), e->now_ns)) {
+		mew_exchange_break(e, MEWTOCOL_STUCK);
+		return true;
+	}
 	/* Wait for someone else's frame to end, but not for a line that babbles. */
 	if (e->rx.last_ns < max_t(u64, ex->since_ns, ours_ns) + mew_timeout_ns(req) +
 			    mew_wire_ns(e, MEW_USUAL_REPLY) + mew_lump_ns(e))
@@ -291,6 +296,7 @@ void mew_exchange_advance(struct mew_engine *e, const struct mew_frame *frame, e
 		/* A device that is unsure itself may be talking about anyone's command. */
 		fence(e, status != MEWTOCOL_DEVICE_ERROR);
 		ex->transient = true;
+		mew_doubt_port(e);
 	}
 	give_up(e, status);
 }

@@ -22,6 +22,11 @@ static inline u64 mew_timeout_ns(const struct mew_request *req)
 	return mew_us_or(req->how.timeout_us, 500000);
 }
 
+static inline u64 mew_guard_ns(const struct mew_engine *e, const struct mew_request *req)
+{
+	return e->config.guard_us ? (u64)e->config.guard_us * NSEC_PER_USEC : mew_timeout_ns(req);
+}
+
 /* station.c */
 struct mew_station *mew_find_station(const struct mew_engine *e, u16 number);
 struct mew_station *mew_need_station(struct mew_engine *e, u16 number);
@@ -56,8 +61,12 @@ bool mew_clear_to_send(struct mew_engine *e, u64 settled);
 void mew_transmit(struct mew_engine *e, struct mew_request *req, u32 len);
 bool mew_transmit_step(struct mew_engine *e);
 bool mew_answer_step(struct mew_engine *e, u64 settled, bool overtaking);
-bool mew_discard_unsent(struct mew_engine *e);
 void mew_transmit_break(struct mew_engine *e);
+
+/* stall.c */
+void mew_doubt_port(struct mew_engine *e);
+bool mew_discard_unsent(struct mew_engine *e);
+void mew_watch_port(struct mew_engine *e);
 
 /* poll.c */
 struct mew_request *mew_next_poll(struct mew_engine *e);

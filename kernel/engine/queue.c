@@ -6,7 +6,6 @@
 #define KNOWN_FLAGS	(MEWTOCOL_REQ_REPEATABLE | MEWTOCOL_REQ_ONE_FRAME | \
 			 MEWTOCOL_REQ_HEX_REPLY | MEWTOCOL_REQ_NO_REPLY | MEWTOCOL_REQ_ANSWER | \
 			 MEWTOCOL_REQ_MORE | MEWTOCOL_REQ_NO_END | MEWTOCOL_REQ_KILLABLE)
-#define DEFAULT_EXPIRY_MS	10000
 
 void mew_client_init(struct mew_client *client)
 {
@@ -95,7 +94,7 @@ static bool unused(const struct mew_engine *e)
 
 int mew_submit(struct mew_engine *e, struct mew_client *client, struct mew_request *req, u64 now)
 {
-	u64 expiry_ms = req->how.expiry_ms ? req->how.expiry_ms : DEFAULT_EXPIRY_MS;
+	u64 expiry_ms = req->how.expiry_ms ? req->how.expiry_ms : MEW_DEFAULT_EXPIRY_MS;
 	int err;
 
 	if (e->gone)

@@ -82,13 +82,10 @@ void mew_station_silent(struct mew_engine *e, struct mew_station *station, u64 c
 
 void mew_raise_fence(struct mew_engine *e, struct mew_request *req, bool own_reply, u64 from_ns)
 {
-	u64 guard_ns = e->config.guard_us ? (u64)e->config.guard_us * NSEC_PER_USEC :
-					    mew_timeout_ns(req);
-
 	if (req->dialect->raise_fence)
 		req->dialect->raise_fence(req->station, own_reply ? req : NULL);
 	else
-		req->station->guard_until_ns = from_ns + guard_ns;
+		req->station->guard_until_ns = from_ns + mew_guard_ns(e, req);
 }
 
 bool mew_fenced(const struct mew_station *station, u64 now)

@@ -3,12 +3,12 @@
 
 #include "internal.h"
 
-#define STALL_PAUSE_NS	(50ULL * NSEC_PER_MSEC)
-
 bool mew_clear_to_send(struct mew_engine *e, u64 settled)
 {
 	u64 when = max_t(u64, e->tx.hold_until_ns, e->protocol->busy_until(e));
 
+	if (e->tx.port != MEW_PORT_CLEAR)
+		return false;
 	if (!e->gap_ns)
 		return mew_due(e, when, e->now_ns);
 
@@ -25,14 +25,8 @@ static void write_some(struct mew_engine *e)
 {
 	struct mew_transmitter *tx = &e->tx;
 	u32 left = tx->len - tx->taken;
-	u32 taken;
+	u32 taken = min_t(u32, e->host->write(e, tx->data + tx->taken, left), left);
 
-	/* USB drivers drop nothing, so more bytes would only pile up and leave much later. */
-	if (tx->stalled && e->host->unsent(e))
-		return;
-	tx->stalled = false;
-
-	taken = min_t(u32, e->host->write(e, tx->data + tx->taken, left), left);
 	if (!taken)
 		return;
 	tx->taken += taken;
@@ -68,19 +62,6 @@ void mew_transmit(struct mew_engine *e, struct mew_request *req, u32 len)
 	mew_count(e, req->station, tx_bytes, len);
 	mew_count(e, req->station, busy_ns, mew_wire_ns(e, len));
 	e->host->frame(e, &frame);
-}
-
-/* Bytes that flow control holds back must not reach a machine later. */
-bool mew_discard_unsent(struct mew_engine *e)
-{
-	if (!e->host->unsent(e))
-		return false;
-	e->host->discard(e);
-	e->tx.end_ns = e->now_ns;
-	e->tx.stalled = true;
-	/* A detach or a change of speed waits until it finds the port empty. */
-	e->tx.hold_until_ns = max_t(u64, e->tx.hold_until_ns, e->now_ns + STALL_PAUSE_NS);
-	return true;
 }
 
 static void release(struct mew_engine *e, u16 status)
@@ -144,11 +125,12 @@ void mew_transmit_break(struct mew_engine *e)
  */
 bool mew_answer_step(struct mew_engine *e, u64 settled, bool overtaking)
 {
+	bool stalled = e->tx.port == MEW_PORT_STALLED;
 	struct mew_exchange ex = {};
 
 	if (overtaking ? !e->unanswered : e->ex.state != MEW_IDLE)
 		return false;
-	if (!mew_clear_to_send(e, settled))
+	if (!stalled && !mew_clear_to_send(e, settled))
 		return false;
 
 	if (e->unanswered)
@@ -156,6 +138,9 @@ bool mew_answer_step(struct mew_engine *e, u64 settled, bool overtaking)
 	ex.req = list_first_entry(&e->answers, struct mew_request, node);
 	mew_dequeue(ex.req);
 	ex.req->result.tries = 1;
-	mew_transmit(e, ex.req, ex.req->dialect->build(e, &ex, e->tx.data));
+	if (stalled)
+		mew_finish(e, ex.req, MEWTOCOL_STUCK);
+	else
+		mew_transmit(e, ex.req, ex.req->dialect->build(e, &ex, e->tx.data));
 	return true;
 }

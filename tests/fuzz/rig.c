@@ -28,7 +28,8 @@ static bool port_unsent(struct mew_engine *e)
 
 static void port_discard(struct mew_engine *e)
 {
-	rig_of(e)->port_held = 0;
+	if (!rig_of(e)->port_keeps)
+		rig_of(e)->port_held = 0;
 }
 
 static struct mew_station *new_station(struct mew_engine *e)

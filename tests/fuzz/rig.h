@@ -23,7 +23,7 @@ struct rig {
 	struct mewtocol_exchange *waiter;
 
 	u32 port_room;		/* for each write */
-	bool port_stuck;
+	bool port_stuck, port_keeps;
 	u32 port_held;
 	u8 last_sent[MEWTOCOL_MAX_FRAME];
 	u32 last_sent_len;

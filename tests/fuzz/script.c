@@ -190,6 +190,8 @@ static void disturb(struct rig *rig, struct input *in)
 		set_speed(rig, in);
 	} else if (what == 3) {
 		rig->port_stuck = !rig->port_stuck;
+		/* Every other stall is that of a driver that cannot drop bytes. */
+		rig->port_keeps ^= !rig->port_stuck;
 	} else {
 		rig->port_room = take_one_of(in, rooms);
 	}

@@ -74,7 +74,9 @@ static int open_raw(const char *path)
 
 static void open_port(struct round *r)
 {
-	static const char *const kinds[] = { "ideal", "16550,echo", "dma,room=7", "ftdi", "stuck" };
+	static const char *const kinds[] = {
+		"ideal", "16550,echo", "dma,room=7", "ftdi", "stuck", "stuck,keeps",
+	};
 
 	if (r->port == PTY) {
 		need(pty_line_create(&r->line), "pty");

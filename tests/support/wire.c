@@ -33,6 +33,7 @@ static const struct {
 	{ "echo", 0, WIRE_ECHO },
 	{ "half-duplex", 0, WIRE_HALF_DUPLEX },
 	{ "stuck", 0, WIRE_STUCK },
+	{ "keeps", 0, WIRE_KEEPS },
 	{ "write-fails", 0, WIRE_WRITE_FAILS },
 	{ "needs-rts", 0, WIRE_NEEDS_RTS },
 	{ "rs485", 0, WIRE_RS485 },

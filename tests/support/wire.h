@@ -6,7 +6,7 @@
  * A port is described by words between commas, such as "ftdi,echo":
  *
  *   ideal 16550 dma ftdi	how it delivers (enum wire_kind); ideal by default
- *   echo half-duplex stuck write-fails needs-rts rs485 fixed	see the flags in abi.h
+ *   echo half-duplex stuck keeps write-fails needs-rts rs485 fixed	see abi.h
  *   room=N			a send buffer of N bytes, which gives short writes
  *   base=N			only speeds of N baud over a whole number
  */

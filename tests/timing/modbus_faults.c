@@ -104,6 +104,17 @@ TEST_F(modbus, a_late_reply_is_not_given_to_the_next_request)
 	EXPECT_EQ(1, rig_counters(RIG).late_replies);
 }
 
+TEST_F(modbus, nor_is_the_reply_to_a_read_that_a_stalled_port_let_out_late)
+{
+	self->rig.how.timeout_us = 100000;
+	ANSWER("+80000 " F_42, "+5000 0103020007~");
+	ASSERT_EQ(0, wire_configure(self->rig.wire, RIG_PORT, "stuck,keeps"));
+	EXPECT_EQ(MEWTOCOL_STUCK, rig_ask(RIG, READ));
+	wire_sleep_until(wire_now() + 1000 * WIRE_MS);
+	ASSERT_EQ(0, wire_configure(self->rig.wire, RIG_PORT, variant->kind));
+	EXPECT_REPLY(READ_NEXT, "0103020007");
+}
+
 TEST_F(modbus, another_slaves_reply_is_skipped)
 {
 	ANSWER("+5000 " F_42 " +5000 " F_OTHER_7);

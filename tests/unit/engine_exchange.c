@@ -301,47 +301,6 @@ TEST_F(line, a_short_write_is_continued)
 	EXPECT_STREQ("DD000000000055\r", sim_await(sim));
 }
 
-TEST_F(line, a_write_that_the_port_holds_back_is_taken_out_again)
-{
-	struct sim *sim = self->sim;
-	struct sim_job *job, *broadcast;
-
-	sim->stuck = true;
-	job = sim_submit(sim, 0, WRITE);
-	broadcast = sim_submit(sim, 0, "%FF#WCSY00101");
-	sim_wait(sim, 3000 * SIM_MS);
-	EXPECT_EQ(MEWTOCOL_STUCK, job->result.status);
-	EXPECT_EQ(MEWTOCOL_STUCK, broadcast->result.status);
-	EXPECT_EQ(24 + 16, sim->discarded);
-
-	sim->room = 0;
-	job = sim_submit(sim, 0, "%02#WCSY00101");
-	sim_wait(sim, 3000 * SIM_MS);
-	EXPECT_EQ(MEWTOCOL_STUCK, job->result.status);
-	EXPECT_EQ(0, job->result.flags);
-}
-
-TEST_F(line, nothing_more_is_given_to_a_stalled_port_that_cannot_drop_bytes)
-{
-	struct sim *sim = self->sim;
-	struct sim_job *first, *second;
-
-	sim->stuck = true;
-	sim->keeps = true;
-	first = sim_submit(sim, 0, WRITE);
-	second = sim_submit(sim, 0, "%02#WCSY00101");
-	sim_wait(sim, 3000 * SIM_MS);
-	EXPECT_EQ(MEWTOCOL_REC_SENT, first->result.flags);
-	EXPECT_EQ(MEWTOCOL_STUCK, second->result.status);
-	EXPECT_EQ(0, second->result.flags);
-	EXPECT_EQ(24, sim->held);
-
-	sim->stuck = false;
-	sim->held = 0;
-	sim_submit(sim, 0, "%03#WCSY00101");
-	ASSERT_SENDS(sim, "%03#WCSY00101");
-}
-
 TEST_F(line, shutting_down_aborts_a_transfer_and_ends_every_request)
 {
 	struct sim *sim = self->sim;

@@ -35,6 +35,7 @@ enum wire_kind {
 #define WIRE_NEEDS_RTS		0x10	/* opens with RTS and DTR off; deaf until RTS is on */
 #define WIRE_RS485		0x20	/* knows TIOCSRS485 */
 #define WIRE_FIXED		0x40	/* its delivery cannot be tuned */
+#define WIRE_KEEPS		0x80	/* cannot drop bytes that it took, as a USB driver */
 
 enum wire_fault_kind {
 	WIRE_DROP,	/* the line stays idle in place of the byte */

@@ -102,7 +102,8 @@ static void wire_flush_buffer(struct tty_struct *tty)
 	struct wire_port *port = to_wire_port(tty->port);
 	unsigned long flags = wire_bus_enter(port->bus);
 
-	kfifo_reset(&port->sender.queue);
+	if (!(port->config.flags & WIRE_KEEPS))
+		kfifo_reset(&port->sender.queue);
 	wire_bus_leave(port->bus, flags);
 	tty_wakeup(tty);
 }

@@ -4,9 +4,9 @@
 #include <time.h>
 
 #include "core.h"
+#include "engine/engine.h"
 
 #define FRAME_STATES	(MEWTOCOL_STATE_LONG_FRAMES | MEWTOCOL_STATE_SHORT_FRAMES)
-#define DEFAULT_EXPIRY_MS	10000
 
 void mt_apply_settings(const struct mewtocol *line, struct mewtocol_request *how)
 {
@@ -86,7 +86,7 @@ static uint64_t coarse_ms(void)
  */
 static int resume(struct mewtocol *line, struct mewtocol_exchange *x, int err, uint64_t began_ms)
 {
-	uint32_t expiry_ms = x->request.expiry_ms ?: DEFAULT_EXPIRY_MS;
+	uint32_t expiry_ms = x->request.expiry_ms ?: MEW_DEFAULT_EXPIRY_MS;
 	uint64_t waited_ms;
 
 	if (line->interrupted && !line->interrupted(line->interrupted_context)) {
