@@ -19,6 +19,8 @@ struct host {
 	struct episode *ep;
 	uint64_t now, engine_ns, sent_ns;
 	size_t delivered;
+	struct text held;	/* by a stalled port */
+	uint64_t stall_end_ns;
 	struct mew_client clients[CLIENTS];
 	struct call calls[CLIENTS * DEPTH];
 	struct mew_poll polls[POLLS];
@@ -37,6 +39,12 @@ static uint64_t sooner(uint64_t a, uint64_t b)
 	return a < b ? a : b;
 }
 
+static void accepted(int err)
+{
+	errno = -err;
+	must_work(err);
+}
+
 static void drop_fences(struct host *h)
 {
 	struct list_head *pos;
@@ -51,25 +59,62 @@ static void drop_fences(struct host *h)
 	}
 }
 
-static u32 port_write(struct mew_engine *e, const u8 *data, u32 len)
+static void put_on_wire(struct host *h, struct text frame)
 {
-	struct host *h = host_of(e);
 	struct episode *ep = h->ep;
-	struct text frame = { (uint8_t *)data, len };
 	uint64_t start_ns = max_t(u64, h->now, h->sent_ns);
 	bool collided = ep->line.echo && ep->wire_free_ns > start_ns;
 
-	h->sent_ns = start_ns + len * ep->line.char_ns;
+	h->sent_ns = start_ns + frame.len * ep->line.char_ns;
 	field_hear(ep, frame, start_ns, collided);
 	if (ep->line.echo && !collided)
 		field_echo(ep, frame, start_ns);
+}
+
+/* Only on a quiet wire: the oracle excuses no stray reply to a frame that never left. */
+static bool stalls(struct host *h)
+{
+	struct episode *ep = h->ep;
+
+	return ep->faults_on && !ep->waiting && h->delivered == ep->heard.len &&
+	       seeded_below(&ep->random, 3000) < ep->line.fault_percent;
+}
+
+static u32 port_write(struct mew_engine *e, const u8 *data, u32 len)
+{
+	struct host *h = host_of(e);
+
+	accepted(h->held.len ? -EBUSY : 0);
+	if (stalls(h)) {
+		h->ep->tally.faults++;
+		h->held = episode_keep(h->ep, data, len);
+	} else {
+		put_on_wire(h, (struct text){ (uint8_t *)data, len });
+	}
 	return len;
 }
 
 static bool port_unsent(struct mew_engine *e)
 {
-	(void)e;
-	return false;
+	return host_of(e)->held.len;
+}
+
+/* A stall lasts until the engine has noticed it. A USB adapter then sends the frame anyway. */
+static void port_discard(struct mew_engine *e)
+{
+	struct host *h = host_of(e);
+
+	if (h->ep->line.port == WIRE_FTDI)
+		h->stall_end_ns = h->now + seeded_below(&h->ep->random, 6 * h->ep->line.timeout_ns);
+	else
+		h->held.len = 0;
+}
+
+static void end_stall(struct host *h)
+{
+	put_on_wire(h, h->held);
+	h->held.len = 0;
+	h->stall_end_ns = NEVER;
 }
 
 static struct mew_station *new_station(struct mew_engine *e)
@@ -115,6 +160,7 @@ static void poll_removed(struct mew_engine *e, struct mew_poll *poll)
 static const struct mew_host callbacks = {
 	.write = port_write,
 	.unsent = port_unsent,
+	.discard = port_discard,
 	.new_station = new_station,
 	.done = done,
 	.frame = ignore_frame,
@@ -122,12 +168,6 @@ static const struct mew_host callbacks = {
 	.slot_changed = slot_changed,
 	.poll_removed = poll_removed,
 };
-
-static void accepted(int err)
-{
-	errno = -err;
-	must_work(err);
-}
 
 static void submit(struct host *h, struct call *call, struct job *job)
 {
@@ -208,12 +248,17 @@ static bool advance(struct host *h)
 			call = &h->calls[i];
 	port_ns = next_delivery(h, &end);
 	when = sooner(sooner(field_ns, port_ns), sooner(call->act_ns, h->engine_ns));
+	when = sooner(when, h->stall_end_ns);
 	if (when == NEVER)
 		return false;
 
 	h->now = max_t(u64, h->now, when);
 	if (when == field_ns) {
 		field_send(h->ep, h->now);
+		return true;
+	}
+	if (when == h->stall_end_ns) {
+		end_stall(h);
 		return true;
 	}
 	if (when == port_ns)
@@ -232,6 +277,7 @@ static void start(struct host *h)
 	struct mewtocol_config config = episode_config(h->ep);
 
 	h->now = WIRE_MS;
+	h->stall_end_ns = NEVER;
 	mew_init(&h->engine, &callbacks, h->now);
 	accepted(mew_configure(&h->engine, &config));
 	mew_set_speed(&h->engine, h->ep->line.baud, 10 + h->ep->line.parity);
