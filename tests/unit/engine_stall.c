@@ -146,9 +146,10 @@ FIXTURE_TEARDOWN(usb)
 }
 
 /* The held read leaves, and its reply takes nearly a time-out and a guard time. */
-static bool second_read_is_right(struct sim *sim, const FIXTURE_VARIANT(usb) *reads)
+static bool second_read_is_right(struct sim *sim, const char *read, const char *old_reply,
+				 const char *reply)
 {
-	struct sim_job *job = sim_submit(sim, 0, reads->second);
+	struct sim_job *job = sim_submit(sim, 0, read);
 
 	sim_wait(sim, 10 * SIM_MS);
 	sim->stuck = false;
@@ -156,9 +157,9 @@ static bool second_read_is_right(struct sim *sim, const FIXTURE_VARIANT(usb) *re
 	sim_wait(sim, 2 * TIMEOUT - 10 * SIM_MS);
 	if (*sim_sent(sim))
 		return false;
-	sim_say(sim, sim_seal(sim, reads->old_reply, "\r"));
+	sim_say(sim, sim_seal(sim, old_reply, "\r"));
 	sim_await(sim);
-	sim_reply(sim, reads->reply);
+	sim_reply(sim, reply);
 	return job->result.status == MEWTOCOL_OK && strstr(job->reply, "2222");
 }
 
@@ -168,7 +169,8 @@ TEST_F(usb, the_guard_starts_when_the_stall_ends)
 
 	sim_wait(self->sim, 10 * TIMEOUT);
 	EXPECT_EQ(MEWTOCOL_STUCK, job->result.status);
-	EXPECT_TRUE(second_read_is_right(self->sim, variant));
+	EXPECT_TRUE(second_read_is_right(self->sim, variant->second, variant->old_reply,
+					 variant->reply));
 }
 
 TEST_F(usb, so_it_does_if_noise_ended_the_held_exchange)
@@ -178,7 +180,8 @@ TEST_F(usb, so_it_does_if_noise_ended_the_held_exchange)
 	sim_say_flagged(self->sim, sim_seal(self->sim, variant->old_reply, "\r"), 3);
 	sim_wait(self->sim, 10 * TIMEOUT);
 	EXPECT_EQ(MEWTOCOL_BAD_PARITY, job->result.status);
-	EXPECT_TRUE(second_read_is_right(self->sim, variant));
+	EXPECT_TRUE(second_read_is_right(self->sim, variant->second, variant->old_reply,
+					 variant->reply));
 }
 
 TEST_F(usb, a_stall_that_ended_long_ago_delays_nothing)
