@@ -75,6 +75,10 @@ like "or CSV, where a negative number stays one" "$status $out" \
 on watch --cycles 1 LD16383..16384
 like "an address that does not exist spoils no other" "$status $out" \
 	"0 LD16383 0|LD16384 stale: *(error 61)"
+run timeout 30 build/tests/tool/held-up watch -d "$device" --timeout 60000 --cycles 2 \
+	--period 500 LD16384
+like "watch ends even if its last poll does so while it is held up" "$status $out" \
+	"0 LD16384 stale: *(error 61)"
 run mewtocol watch -d "$device" -s 9 --timeout 20 --cycles 1 DT0
 like "a silent station is shown as stale" "$status $out" "0 DT0 stale: no reply*"
 on read --cached DT100

@@ -180,11 +180,11 @@ static void take_change(struct watch *watch, const struct mewtocol_change *chang
 		show(watch, item, sample, change->value);
 }
 
-/* Once no read is left to split, a refusal is the value's own. */
-static void show_deferred(struct watch *watch)
+/* Once no read is left to split, a refusal is the value's own. Returns whether that time came. */
+static bool show_deferred(struct watch *watch)
 {
 	if (!watch->has_deferred || mewtocol_poller_settle(watch->poller, 0))
-		return;
+		return false;
 	watch->has_deferred = false;
 	for (struct item *item = watch->items; item < watch->items + watch->count; item++) {
 		struct mewtocol_sample sample;
@@ -196,6 +196,7 @@ static void show_deferred(struct watch *watch)
 		if (!sample.time_ns && verdict(watch, &sample) != MEWTOCOL_OK)
 			show(watch, item, &sample, NULL);
 	}
+	return true;
 }
 
 /* Returns 1 if more changes may wait, 0 if none does, or -1. */
@@ -232,7 +233,8 @@ static int follow(struct watch *watch, int keys)
 		more = take_changes(watch);
 		if (more < 0)
 			return -1;
-		show_deferred(watch);
+		/* Settling takes the poller's wake-ups, so the count of running polls is out of date. */
+		more |= show_deferred(watch);
 		if (!running && !more)
 			break;
 
