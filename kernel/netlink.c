@@ -359,7 +359,7 @@ static struct genl_family mewtocol_family __ro_after_init = {
 };
 
 /*
- * Joining a group's number takes no capability while no family has it.
+ * Older kernels let anyone join a group's number while no family has it.
  * Unregistering turns such listeners out. If they keep coming back, the lines
  * must still work, so then nobody is told anything.
  */

@@ -327,7 +327,8 @@ TEST_F_TIMEOUT(line, an_adapter_that_was_throttled_before_the_attach_still_hears
 		.tty = open("/dev/ttyUSB0", O_RDWR | O_NOCTTY | O_NONBLOCK),
 		.plc = open("/dev/ttyS1", O_RDWR | O_NOCTTY),
 	};
-	static const char noise[4000];
+	/* The last byte makes N_TTY throttle the port, so one more might never arrive. */
+	static const char noise[4096 - 128 + 1];
 	int unread = 0;
 
 	if (l.tty < 0)

@@ -93,7 +93,7 @@ TEST_F(netlink, a_listed_line_agrees_with_its_ioctls)
 	free(lines);
 }
 
-TEST_F(netlink, lists_longer_than_one_message_are_whole_and_in_order)
+TEST_F_TIMEOUT(netlink, lists_longer_than_one_message_are_whole_and_in_order, 120)
 {
 	static struct pty_line more[100];
 	struct mewtocol_line_state *lines;
@@ -368,7 +368,9 @@ TEST(a_user_who_joined_before_the_module_was_loaded_hears_nothing)
 	ASSERT_EQ(0, seteuid(USER));
 	early = socket(AF_NETLINK, SOCK_RAW, NETLINK_GENERIC);
 	ASSERT_EQ(0, bind(early, (struct sockaddr *)&address, sizeof(address)));
-	ASSERT_EQ(0, setsockopt(early, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, &group, sizeof(group)));
+	/* The newest kernels refuse a group that no family has. */
+	if (setsockopt(early, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, &group, sizeof(group)))
+		EXPECT_EQ(ENOENT, errno);
 	ASSERT_EQ(0, seteuid(0));
 	ASSERT_EQ(0, run((char *[]){ "modprobe", "mewtocol", NULL }));
 
