@@ -73,7 +73,8 @@ on watch --tags "$tags" --cycles 1 --csv speed
 like "or CSV, where a negative number stays one" "$status $out" \
 	"0 time,name,address,station,value,unit,status,reason|20*Z,speed,DT100,1,-120.5,rpm,fresh,"
 on watch --cycles 1 LD16383..16384
-like "an address that does not exist spoils no other" "$status $out" \
+like "an address that does not exist spoils no other" \
+	"$status $(echo "$out" | tr '|' '\n' | sort | paste -sd '|')" \
 	"0 LD16383 0|LD16384 stale: *(error 61)"
 run timeout 30 build/tests/tool/held-up watch -d "$device" --timeout 60000 --cycles 2 \
 	--period 500 LD16384
