@@ -18,9 +18,10 @@ void mew_doubt_port(struct mew_engine *e)
 		tx->port = MEW_PORT_DOUBTED;
 		tx->owed_ns = 0;
 	}
+	/* By now the request may be a later one than the frame's, with a shorter time-out. */
 	if (req)
-		tx->owed_ns = mew_wire_ns(e, e->ex.reply_room) + mew_timeout_ns(req) +
-			      mew_guard_ns(e, req);
+		tx->owed_ns = max_t(u64, tx->owed_ns, mew_wire_ns(e, e->ex.reply_room) +
+				    mew_timeout_ns(req) + mew_guard_ns(e, req));
 }
 
 /* Bytes that flow control holds back must not reach a machine later. */

@@ -184,6 +184,21 @@ TEST_F(usb, so_it_does_if_noise_ended_the_held_exchange)
 					 variant->reply));
 }
 
+TEST_F(usb, a_hastier_request_behind_the_held_one_does_not_shorten_the_pause)
+{
+	struct sim *sim = self->sim;
+	struct sim_job *hasty;
+
+	sim_submit(sim, 0, variant->first);
+	sim_say_flagged(sim, sim_seal(sim, variant->old_reply, "\r"), 3);
+	/* Without its guard the station can be asked at once, as any other could. */
+	list_first_entry(&sim->engine.stations, struct mew_station, node)->guard_until_ns = 0;
+	hasty = sim_submit(sim, 1, variant->second, .timeout_us = 10000);
+	sim_wait(sim, 10 * TIMEOUT);
+	EXPECT_EQ(MEWTOCOL_STUCK, hasty->result.status);
+	EXPECT_TRUE(second_read_is_right(sim, variant->second, variant->old_reply, variant->reply));
+}
+
 TEST_F(usb, a_stall_that_ended_long_ago_delays_nothing)
 {
 	struct sim *sim = self->sim;
